@@ -6,7 +6,7 @@ import pytest
 import zoclip
 from zoclip.data import WeightedHinge, load_spending
 from zoclip.noise import CentredPareto, Stable
-from zoclip.optimize._box import Box
+from zoclip.optimize._searches._box import Box
 from zoclip.optimize.auto._average import Iterates
 from zoclip.optimize.auto._descent import Descent
 from zoclip.optimize.auto._verdict import accepts

@@ -16,7 +16,8 @@ import pytest
 import scipy.optimize
 
 import zoclip
-from zoclip.optimize._problem import Problem
+from zoclip.optimize._running._problem import Problem
+from zoclip.optimize._storage import _record
 
 pytestmark = pytest.mark.filterwarnings("error")
 SETTINGS = {"x0": [0.0, 0.0], "budget": 600, "seed": 0, "paired": True, "vectorized": True}
@@ -278,7 +279,7 @@ def test_a_failed_write_is_made_up_for(path, monkeypatch):
 
     optimizer = zoclip.Optimizer(checkpoint=path, **ASK_AND_TELL)
     with monkeypatch.context() as patch, pytest.raises(OSError, match="No space"):
-        patch.setattr("zoclip.optimize._record._SYNC_EVERY", -1)
+        patch.setattr(_record, "_SYNC_EVERY", -1)
         patch.setattr("os.fsync", full)
         finish(optimizer)
     assert_same(finish(optimizer), solve(path, Simulator(lifetime=0)))

@@ -7,7 +7,7 @@ from scipy import stats
 
 import zoclip
 from zoclip import plots
-from zoclip.optimize._statistics import median_interval, rank_sum_score, signed_rank_score
+from zoclip.optimize._searches._statistics import median_interval, rank_sum_score, signed_rank_score
 
 pytestmark = pytest.mark.filterwarnings("error")
 

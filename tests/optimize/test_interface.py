@@ -13,8 +13,8 @@ import pytest
 import scipy.optimize
 
 import zoclip
-from zoclip.optimize._box import Box
-from zoclip.optimize._paper import DEFAULTS
+from zoclip.optimize._searches._box import Box
+from zoclip.optimize._searches._paper import DEFAULTS
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 

@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 import zoclip
-from zoclip.optimize import _pickles
+from zoclip.optimize._storage import _pickles
 
 pytestmark = pytest.mark.filterwarnings("error")
 FOLDER = Path(__file__).parent / "stored"
@@ -79,7 +79,7 @@ def noisy_run(seed, until, budget=3000):
 def test_a_short_search_after_an_upgrade_does_not_lose_what_a_long_one_found(seed, monkeypatch):
     optimizer, advance, gap = noisy_run(seed, until=2700)
     stored = pickle.dumps(optimizer)
-    monkeypatch.setattr(_pickles, "_AUTO", "another search")
+    monkeypatch.setattr(_pickles, "STATE_VERSION", -1)
     upgraded = pickle.loads(stored)
     assert upgraded._run.search is None
     assert advance(upgraded) <= gap
@@ -92,7 +92,7 @@ def test_only_the_seal_names_a_private_class():
     finish(optimizer)
     stored = pickle.dumps(optimizer)
     words = {word for _, word, _ in pickletools.genops(stored) if isinstance(word, str)}
-    assert {word for word in words if "zoclip" in word} == {"zoclip.optimize._optimizer"}
+    assert {word for word in words if "zoclip" in word} == {"zoclip.optimize"}
     assert pickle.loads(stored).label == "furnace 3"
 
 

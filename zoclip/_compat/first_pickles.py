@@ -1,47 +1,21 @@
 """Reading an `Optimizer` pickled by the first release, which stored its objects as they were.
 
-Nothing here may follow a change of the methods: it describes files that already exist.
+Nothing here may follow a change of the methods: it describes files that already exist. The objects
+of its `auto` are read through `vars` alone, because their classes are gone or have changed.
 """
 
-import importlib
-import sys
-import types
 from typing import Any
 
 import numpy as np
 
 from zoclip._types import Array
-from zoclip.optimize._box import Box
-from zoclip.optimize._history import History
-from zoclip.optimize._problem import Problem
-from zoclip.optimize._run import Batch, Run, Tally
+from zoclip.optimize._running._history import History
+from zoclip.optimize._running._problem import Problem
+from zoclip.optimize._running._run import Batch, Run, Tally
+from zoclip.optimize._searches._box import Box
 
 FIELDS = """nfev _x0 _budget _maxiter _paired _free _box _rng _reserve _search _points _ending _fun
     _nonfinite _streak _lowest _highest _history""".split()  # noqa: SIM905
-_CLASSES_OF_AUTO = {
-    "_average": ["Iterates"],
-    "_controls": ["ClipLevel", "Radius", "StepLength"],
-    "_descent": ["Descent"],
-    "_method": ["Auto"],
-    "_scale": ["ScaleSearch"],
-    "_shape": ["Shape"],
-}
-
-
-class StandIn:
-    """Takes the attributes of an object whose class is gone."""
-
-
-def install_stand_ins() -> None:
-    """Let pickle find something at every path that those files name."""
-    for short, names in _CLASSES_OF_AUTO.items():
-        path = f"zoclip.optimize.auto.{short}"
-        try:
-            module = importlib.import_module(path)
-        except ModuleNotFoundError:
-            module = sys.modules[path] = types.ModuleType(path)
-        for name in names:
-            vars(module).setdefault(name, StandIn)
 
 
 @np.errstate(all="ignore")

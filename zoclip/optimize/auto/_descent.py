@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from zoclip._types import Array
-from zoclip.optimize._box import Box
-from zoclip.optimize._search import Pairs, median
+from zoclip.optimize._searches._box import Box
+from zoclip.optimize._searches._protocol import Pairs, median
 from zoclip.optimize.auto import _probes
 from zoclip.optimize.auto._average import Iterates
 from zoclip.optimize.auto._controls import NARROW, ClipLevel, Radius, StepLength

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from zoclip._types import Array
-from zoclip.optimize._search import median
+from zoclip.optimize._searches._protocol import median
 
 # The skew of values that span decades, and of noise that grows with f. A log-normal's is 1.4.
 _WILD, _GROWING = 2.6, 0.8

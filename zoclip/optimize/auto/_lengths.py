@@ -3,7 +3,7 @@
 import numpy as np
 
 from zoclip._types import Array
-from zoclip.optimize._box import Box
+from zoclip.optimize._searches._box import Box
 
 # The lengths considered, as natural logarithms of multiples of the guess.
 LENGTHS = np.arange(-36, 36.1, 0.4)

@@ -6,8 +6,8 @@ import numpy as np
 from numpy.random import Generator
 
 from zoclip._types import Array
-from zoclip.optimize._box import Box
-from zoclip.optimize._search import Pairs
+from zoclip.optimize._searches._box import Box
+from zoclip.optimize._searches._protocol import Pairs
 from zoclip.optimize.auto._descent import Descent
 from zoclip.optimize.auto._lengths import guess
 from zoclip.optimize.auto._survey import Survey

@@ -12,7 +12,7 @@ import math
 import numpy as np
 
 from zoclip._types import Array
-from zoclip.optimize._search import Pairs, median
+from zoclip.optimize._searches._protocol import Pairs, median
 
 # A close pair's distance from the centre, relative to the probe's.
 _CLOSE = 1e-4

@@ -3,7 +3,7 @@
 import numpy as np
 
 from zoclip._types import Array
-from zoclip.optimize._search import median
+from zoclip.optimize._searches._protocol import median
 
 # Above this dimension a full matrix costs more than a run can learn, and only axes are scaled.
 _LARGEST_FULL = 200

@@ -5,9 +5,9 @@ import math
 import numpy as np
 
 from zoclip._types import Array
-from zoclip.optimize._box import Box
-from zoclip.optimize._search import Pairs
-from zoclip.optimize._statistics import ranks
+from zoclip.optimize._searches._box import Box
+from zoclip.optimize._searches._protocol import Pairs
+from zoclip.optimize._searches._statistics import ranks
 from zoclip.optimize.auto._average import Iterates
 from zoclip.optimize.auto._shape import Shape
 

@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from zoclip._types import Array
-from zoclip.optimize._box import Box
-from zoclip.optimize._search import Pairs, median
+from zoclip.optimize._searches._box import Box
+from zoclip.optimize._searches._protocol import Pairs, median
 from zoclip.optimize.auto._lengths import LENGTHS, quantiles
 from zoclip.optimize.auto._probes import orthogonal_directions
 

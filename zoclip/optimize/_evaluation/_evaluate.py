@@ -15,9 +15,9 @@ import numpy as np
 
 from zoclip._machine import usable_cores
 from zoclip._types import Array
-from zoclip.optimize import _checks, _values
-from zoclip.optimize._generators import Draw, Repeats, Watch
-from zoclip.optimize._remote_errors import pack_error, unpack_error
+from zoclip.optimize._evaluation._generators import Draw, Repeats, Watch
+from zoclip.optimize._evaluation._remote_errors import pack_error, unpack_error
+from zoclip.optimize._input import _checks, _values
 
 # An executor does not say how many workers it has, so a batch is cut into this many tasks at most.
 _EXECUTOR_TASKS = 64

@@ -1,31 +1,20 @@
 """A run as a pickle stores it: plain data that any later version can read, and the search sealed.
 
-The seal is opened only by the code that made it. Otherwise the run goes on from its estimate.
+The seal of `auto` is opened only by the same version of its state. Otherwise the run goes on from
+its estimate.
 """
 
-import hashlib
 import pickle
-from contextlib import suppress
 from dataclasses import fields
-from pathlib import Path
 from typing import Any
 
-from zoclip.optimize._history import History
-from zoclip.optimize._problem import Problem
-from zoclip.optimize._run import Batch, Run, Tally
-from zoclip.optimize._status import Status
+from zoclip.optimize._running._history import History
+from zoclip.optimize._running._problem import Problem
+from zoclip.optimize._running._run import Batch, Run, Tally
+from zoclip.optimize._running._status import Status
+from zoclip.optimize.auto import STATE_VERSION
 
 _VERSION = 1
-
-
-def _digest_of_auto() -> str:
-    here = Path(__file__).parent
-    sources = [*here.glob("auto/**/*.py"), *here.glob("_box.py"), *here.glob("_handover.py")]
-    return hashlib.sha256(b"".join(path.read_bytes() for path in sorted(sources))).hexdigest()
-
-
-# Taken at import, because the files may be upgraded under a process that is still running.
-_AUTO = _digest_of_auto()
 
 
 def pack(run: Run) -> dict[str, Any]:
@@ -44,7 +33,7 @@ def pack(run: Run) -> dict[str, Any]:
         "ending": None if run.ending is None else int(run.ending),
         "note": run.note,
         "done": run.done,
-        "sealed_by": _AUTO,
+        "sealed_by": STATE_VERSION,
         "sealed": pickle.dumps(
             (run.search, run.rng, run.origin, run.earlier_nit, run.earlier_nfev)
         ),
@@ -65,10 +54,9 @@ def unpack(state: dict[str, Any]) -> Run:
     run.ending = None if state["ending"] is None else Status(state["ending"])
     run.note, run.done = state["note"], state["done"]
     # The other methods are published algorithms, whose state stored files in the tests hold still.
-    if state["sealed_by"] == _AUTO or run.problem.method != "auto":
-        with suppress(ImportError, AttributeError):
-            opened = pickle.loads(state["sealed"])
-            run.search, run.rng, run.origin, run.earlier_nit, run.earlier_nfev = opened
+    if state["sealed_by"] == STATE_VERSION or run.problem.method != "auto":
+        opened = pickle.loads(state["sealed"])
+        run.search, run.rng, run.origin, run.earlier_nit, run.earlier_nfev = opened
     return run
 
 

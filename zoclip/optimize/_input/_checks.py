@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 
 from zoclip._types import Array
-from zoclip.optimize._paper import DEFAULTS
-from zoclip.optimize._values import floats, labels
+from zoclip.optimize._input._values import floats, labels
+from zoclip.optimize._searches._paper import DEFAULTS
 
 _OPTIONS: dict[str, Collection[str]] = {"auto": ["scale"], **DEFAULTS}
 _ARGUMENTS = (

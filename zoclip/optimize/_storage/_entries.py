@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from zoclip._types import Array
-from zoclip.optimize._run import Run
-from zoclip.optimize._status import Status
+from zoclip.optimize._running._run import Run
+from zoclip.optimize._running._status import Status
 
 
 def _is_count(value: Any) -> bool:

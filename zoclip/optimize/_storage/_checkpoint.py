@@ -16,13 +16,13 @@ from typing import Any
 import numpy as np
 
 from zoclip._types import Array
-from zoclip.optimize import _checks
-from zoclip.optimize._entries import checksum, entry_fault, header_fault
-from zoclip.optimize._problem import Problem
-from zoclip.optimize._record import Record
-from zoclip.optimize._run import Batch, Run
-from zoclip.optimize._status import Status
-from zoclip.optimize._witness import Witness
+from zoclip.optimize._input import _checks
+from zoclip.optimize._running._problem import Problem
+from zoclip.optimize._running._run import Batch, Run
+from zoclip.optimize._running._status import Status
+from zoclip.optimize._storage._entries import checksum, entry_fault, header_fault
+from zoclip.optimize._storage._record import Record
+from zoclip.optimize._storage._witness import Witness
 
 
 class Checkpoint:

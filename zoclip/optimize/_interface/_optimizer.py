@@ -10,16 +10,14 @@ from numpy.typing import ArrayLike, NDArray
 
 from zoclip._compat import first_pickles
 from zoclip._types import Array
-from zoclip.optimize import _checks, _pickles, _values
-from zoclip.optimize._checkpoint import Checkpoint
-from zoclip.optimize._problem import Problem
-from zoclip.optimize._run import Run, _History  # noqa: F401 (stored pickles name it here)
-from zoclip.optimize._status import Status  # noqa: F401 (and this)
+from zoclip.optimize._input import _checks, _values
+from zoclip.optimize._running._problem import Problem
+from zoclip.optimize._running._run import Run
+from zoclip.optimize._storage import _pickles
+from zoclip.optimize._storage._checkpoint import Checkpoint
 
 if TYPE_CHECKING:
     from scipy.optimize import OptimizeResult
-
-first_pickles.install_stand_ins()
 
 
 class Optimizer:
@@ -39,6 +37,9 @@ class Optimizer:
     >>> optimizer.result().x.round(3)
     array([ 1., -2.])
     """
+
+    # Pickles name this public path, so that they do not depend on where the code is.
+    __module__ = "zoclip.optimize"
 
     def __init__(
         self,
@@ -150,3 +151,7 @@ class Optimizer:
         else:
             vars(self).update({k: v for k, v in state.items() if k not in first_pickles.FIELDS})
             self._run, self._checkpoint = first_pickles.upgrade(state), None
+
+
+# doctest passes over a class whose `__module__` is not this one.
+__test__ = {"Optimizer": Optimizer}

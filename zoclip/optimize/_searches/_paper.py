@@ -7,8 +7,8 @@ import numpy as np
 
 from zoclip._types import Array
 from zoclip.median import combine_medians
-from zoclip.optimize._box import Box
-from zoclip.optimize._search import Pairs
+from zoclip.optimize._searches._box import Box
+from zoclip.optimize._searches._protocol import Pairs
 from zoclip.restarts import Restarted
 from zoclip.runner import Method
 from zoclip.sgd import SGD

@@ -3,7 +3,7 @@
 from typing import Any
 
 from zoclip._compat.digests import digests
-from zoclip.optimize._identity import Part, parts
+from zoclip.optimize._storage._identity import Part, parts
 
 _MOST_SHOWN = 3
 

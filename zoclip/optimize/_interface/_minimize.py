@@ -10,12 +10,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from zoclip.optimize import _checks
-from zoclip.optimize._checkpoint import Checkpoint
-from zoclip.optimize._evaluate import Objective, Outcome, evaluator
-from zoclip.optimize._optimizer import Optimizer
-from zoclip.optimize._status import Status
-from zoclip.optimize._witness import Witness
+from zoclip.optimize._evaluation._evaluate import Objective, Outcome, evaluator
+from zoclip.optimize._input import _checks
+from zoclip.optimize._interface._optimizer import Optimizer
+from zoclip.optimize._running._status import Status
+from zoclip.optimize._storage._checkpoint import Checkpoint
+from zoclip.optimize._storage._witness import Witness
 
 if TYPE_CHECKING:
     from scipy.optimize import OptimizeResult

@@ -10,10 +10,10 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from zoclip._types import Array
-from zoclip.optimize import _checks
-from zoclip.optimize._box import Box
-from zoclip.optimize._paper import DEFAULTS, GradientSearch
-from zoclip.optimize._search import Search
+from zoclip.optimize._input import _checks
+from zoclip.optimize._searches._box import Box
+from zoclip.optimize._searches._paper import DEFAULTS, GradientSearch
+from zoclip.optimize._searches._protocol import Search
 from zoclip.optimize.auto import Auto
 
 # The most numbers in one batch of points: 1 GiB, of which a step holds several copies.

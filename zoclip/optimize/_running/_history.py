@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from zoclip._types import Array
-from zoclip.optimize._search import median
-from zoclip.optimize._statistics import (
+from zoclip.optimize._searches._protocol import median
+from zoclip.optimize._searches._statistics import (
     SIGNIFICANT,
     median_interval,
     rank_sum_score,

@@ -5,8 +5,8 @@ from collections.abc import Callable
 import numpy as np
 
 from zoclip._types import Array
-from zoclip.optimize._search import Pairs, Search
-from zoclip.optimize._statistics import SIGNIFICANT, signed_rank_score
+from zoclip.optimize._searches._protocol import Pairs, Search
+from zoclip.optimize._searches._statistics import SIGNIFICANT, signed_rank_score
 
 
 class Handover:

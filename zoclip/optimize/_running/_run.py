@@ -8,12 +8,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from zoclip._types import Array
-from zoclip.optimize._handover import Handover
-from zoclip.optimize._history import MOST_READINGS, History, planned_readings
-from zoclip.optimize._problem import Problem
-from zoclip.optimize._result import result_type
-from zoclip.optimize._search import Search
-from zoclip.optimize._status import MESSAGES, SUCCESSES, Status
+from zoclip.optimize._running._handover import Handover
+from zoclip.optimize._running._history import MOST_READINGS, History, planned_readings
+from zoclip.optimize._running._problem import Problem
+from zoclip.optimize._running._result import result_type
+from zoclip.optimize._running._status import MESSAGES, SUCCESSES, Status
+from zoclip.optimize._searches._protocol import Search
 
 if TYPE_CHECKING:
     from scipy.optimize import OptimizeResult

@@ -1,0 +1,1 @@
+"""Calling the objective, in this process or on workers."""

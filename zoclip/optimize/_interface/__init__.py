@@ -1,0 +1,1 @@
+"""What a user calls: `minimize`, `scipy_method` and `Optimizer`."""

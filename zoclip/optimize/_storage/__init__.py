@@ -1,0 +1,1 @@
+"""Keeping a run in a checkpoint or a pickle, and bringing it back."""
