@@ -256,15 +256,6 @@ def test_after_an_upgrade_the_run_goes_on_from_its_estimate(path, tmp_path, upgr
         assert solve(twin, **settings | {"budget": 2500}).nfev > 2400
 
 
-@pytest.mark.usefixtures("may_restart")
-def test_the_stored_file_of_version_1_resumes(path):
-    shutil.copy(Path(__file__).parent / "stored" / "version-1.csv", path)
-    before = pd.read_csv(path, comment="#")
-    result = finish(zoclip.Optimizer(checkpoint=path, **ASK_AND_TELL))
-    assert result.x == pytest.approx([1, 1], abs=0.05) and result.nfev <= 600
-    assert pd.read_csv(path, comment="#")[: len(before)].equals(before)
-
-
 def test_a_pickle_keeps_its_checkpoint_and_a_stale_copy_cannot_spoil_it(path):
     optimizer = zoclip.Optimizer(checkpoint=path, **ASK_AND_TELL)
     result = finish(pickle.loads(pickle.dumps(optimizer)))

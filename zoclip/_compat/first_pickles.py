@@ -43,6 +43,7 @@ def upgrade(old: dict[str, Any]) -> Run:
     if old["_points"] is not None:
         final = run.ending is not None
         run.waiting = Batch(old["_points"], old["seeds"], final * len(old["_points"]), final)
+    run.lost_search = is_auto and run.has_begun
     if run.done:
         row = {"nit": run.nit, "nfev": old["nfev"], "x": run.estimate(), "fun": old["_fun"]}
         run.history.rows.append(row | {"final": True})

@@ -31,8 +31,13 @@ def evaluate(optimizer):
     return ((points - 1) ** 2).sum(axis=1) + 0.02 * np.sin(phase) * points[:, 0]
 
 
-def snapshots(method, settings):
+def snapshots(method, settings, restart=False):
     optimizer = zoclip.Optimizer(np.zeros(4), method=method, budget=2000, seed=1, **settings)
+    if restart:
+        # As after a checkpoint whose points the search no longer asks for.
+        while optimizer.nfev < 300:
+            optimizer.tell(evaluate(optimizer))
+        optimizer._run.rest_at(optimizer.result().x, optimizer.nit)
     states = []
 
     def store(waiting):
@@ -49,6 +54,7 @@ def snapshots(method, settings):
     middle = len(states) // 4 * 2
     phases = {"new": 0, "first": 1, "early": 16, "middle": middle, "waiting": middle + 1}
     phases |= {"last": -4, "searched": -3, "closing": -2, "done": -1}
+    states[-1]["pickled_result"] = pickle.dumps(optimizer.result(), 4)
     return {name: states[i] | {"end": optimizer.result().x} for name, i in phases.items()}
 
 
@@ -56,9 +62,10 @@ if __name__ == "__main__":
     runs = {(m, "free"): {"options": options} for m, options in METHODS.items()}
     runs |= {(m, "bounded"): BOUNDED | {"options": options} for m, options in METHODS.items()}
     runs["auto", "scaled"] = BOUNDED | {"options": {"scale": [1, 2, 1, 3]}}
+    runs |= {(m, "restarted"): runs[m, "bounded"] for m in ("auto", "clipped-sgd")}
     stored = {
         (method, kind, phase): state
         for (method, kind), settings in runs.items()
-        for phase, state in snapshots(method, settings).items()
+        for phase, state in snapshots(method, settings, kind == "restarted").items()
     }
     Path(sys.argv[1]).write_bytes(gzip.compress(pickle.dumps(stored, 4), mtime=0))

@@ -87,7 +87,10 @@ class Optimizer:
             raise RuntimeError(
                 "the run is over; call result() or extend(), and check `done` before ask()."
             )
+        is_new = self._run.waiting is None
         batch = self._run.ask()
+        if is_new and batch.first:
+            self._warn_of_restart()
         self.seeds = None if batch.seeds is None else batch.seeds.copy()
         return batch.points.copy()
 
@@ -126,11 +129,21 @@ class Optimizer:
                 f"the run has reached maxiter={run.maxiter}, so more evaluations would not be "
                 "used; start an Optimizer with a larger maxiter, on the same checkpoint if any."
             )
+        self._warn_of_restart()
         self._go_on(run.budget + added, by="extend")
 
     def result(self) -> "OptimizeResult":
         """Return the outcome as `minimize` does. Before the end, it holds the estimate so far."""
         return self._run.result()
+
+    def _warn_of_restart(self) -> None:
+        if self._run.lost_search:
+            self._run.lost_search = False
+            _checks.warn(
+                "this Optimizer was pickled by a zoclip with another version of method 'auto'. The "
+                "search restarts from the stored estimate, and the counts and history are kept.",
+                UserWarning,
+            )
 
     def _go_on(self, budget: int, by: str) -> None:
         if self._checkpoint is None:

@@ -59,7 +59,8 @@ class Run:
     """A run's state. It trusts its input, which `Optimizer` checks.
 
     Everything but `search` is plain data that outlives a change of the method. While `search` is
-    None the run rests at `origin`, and the next `ask` starts a search from there.
+    None the run rests at `origin`, and the next `ask` starts a search from there. `lost_search`
+    says that a pickle's search could not be opened, and that the user has yet to hear of it.
     """
 
     def __init__(
@@ -67,6 +68,7 @@ class Run:
     ) -> None:
         self.problem, self.budget, self.maxiter, self.rng = problem, budget, maxiter, rng
         self.search: Search | None = None
+        self.lost_search = False
         self.origin, self.earlier_nit, self.earlier_nfev = problem.x0, 0, 0
         self.tally, self.history = Tally(), History([])
         self.waiting: Batch | None = None
@@ -76,6 +78,10 @@ class Run:
     @property
     def nit(self) -> int:
         return self.earlier_nit + (0 if self.search is None else self.search.iterations)
+
+    @property
+    def has_begun(self) -> bool:
+        return self.tally.nfev > 0 or self.waiting is not None
 
     @np.errstate(all="ignore")
     def estimate(self) -> Array:

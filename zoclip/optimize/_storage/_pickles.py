@@ -33,6 +33,7 @@ def pack(run: Run) -> dict[str, Any]:
         "ending": None if run.ending is None else int(run.ending),
         "note": run.note,
         "done": run.done,
+        "lost_search": run.lost_search,
         "sealed_by": STATE_VERSION,
         "sealed": pickle.dumps(
             (run.search, run.rng, run.origin, run.earlier_nit, run.earlier_nfev)
@@ -54,9 +55,13 @@ def unpack(state: dict[str, Any]) -> Run:
     run.ending = None if state["ending"] is None else Status(state["ending"])
     run.note, run.done = state["note"], state["done"]
     # The other methods are published algorithms, whose state stored files in the tests hold still.
+    # zoclip 0.1 wrote a hash in place of the version, which never matches.
     if state["sealed_by"] == STATE_VERSION or run.problem.method != "auto":
         opened = pickle.loads(state["sealed"])
         run.search, run.rng, run.origin, run.earlier_nit, run.earlier_nfev = opened
+        run.lost_search = state.get("lost_search", False)
+    else:
+        run.lost_search = run.has_begun
     return run
 
 
