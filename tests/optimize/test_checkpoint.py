@@ -153,6 +153,7 @@ def test_a_file_torn_anywhere_is_mended(path, debris):
         {"method": "sgd"},
         {"options": {"scale": 2}},
         {"seed": 1},
+        {"maximize": True},
         {"args": (np.ones(3),)},
         {"budget": 300},
         {"maxiter": 3},
@@ -179,7 +180,7 @@ def test_another_function_earns_a_warning(path):
     [
         (lambda text: "my thesis", "is not a zoclip checkpoint"),
         (lambda text: "a,b\n1,2\n", "is not a zoclip checkpoint"),
-        (lambda text: text.replace('"version": 1', '"version": 2'), "upgrade zoclip"),
+        (lambda text: text.replace('"version": 1', '"version": 3'), "upgrade zoclip"),
         (lambda text: text.replace("\n0,", "\n0;", 1), "damaged at line 3;"),
         (lambda text: text.replace('"nit"', '"tin"'), "the 'nit' of this comment is 'missing'"),
     ],

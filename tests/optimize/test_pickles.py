@@ -27,7 +27,7 @@ STORED = {
     for key, state in pickle.loads(gzip.decompress(path.read_bytes())).items()
 }
 # The state version of `auto` in each file that has one.
-SEALED_BY = {}
+SEALED_BY = {"format-2": 1}
 
 
 def finish(optimizer):
@@ -199,7 +199,7 @@ def test_only_the_seal_names_a_private_class():
 
 def test_a_pickle_from_a_later_format_says_so(monkeypatch):
     with monkeypatch.context() as patch:
-        patch.setattr(_pickles, "_VERSION", 2)
+        patch.setattr(_pickles, "_VERSION", _pickles._VERSION + 1)
         stored = pickle.dumps(zoclip.Optimizer([0.0]))
     with pytest.raises(ValueError, match="upgrade zoclip"):
         pickle.loads(stored)

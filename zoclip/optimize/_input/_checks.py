@@ -19,6 +19,7 @@ _ARGUMENTS = (
     "budget",
     "maxiter",
     "seed",
+    "maximize",
     "paired",
     "vectorized",
     "bounds",
@@ -42,6 +43,13 @@ def whole(name: str, value: Any, least: int = 1) -> int:
     if not (_is_number(value) and value >= least and value == int(value)):
         raise ValueError(f"{name} is {value!r}; give a whole number of at least {least}.")
     return int(value)
+
+
+def flag(name: str, value: Any) -> bool:
+    """Return `value` as a bool. Nothing else will do: the text "False" would count as true."""
+    if not isinstance(value, bool | np.bool_):
+        raise ValueError(f"{name} is {value!r}; give True or False.")
+    return bool(value)
 
 
 def start(x0: Any) -> Array:

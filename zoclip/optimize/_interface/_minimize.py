@@ -25,6 +25,7 @@ def minimize(
     fun: Callable[..., Any],
     x0: ArrayLike,
     *,
+    maximize: bool = False,
     method: str = "auto",
     budget: int = 20_000,
     maxiter: int | None = None,
@@ -45,6 +46,8 @@ def minimize(
         fun: The objective, ``fun(x, *args)``, which returns a number. NaN, infinity or a masked
             value is a failed evaluation, which is survived and counted.
         x0: The starting point.
+        maximize: Seek the highest value. The result, the callback and the checkpoint show values
+            as `fun` returned them. Infinity of either sign is still a failed evaluation.
         method: "auto", this book's heuristic, which needs no tuning and has no guarantee; or
             "clipped-sstm", "sstm", "sgd", "clipped-sgd", "restarted-clipped-sstm",
             "clipped-median-sstm" or "clip-first-sstm", which need `options`.
@@ -94,6 +97,7 @@ def minimize(
     with evaluator(objective, workers) as evaluate:
         optimizer = Optimizer(
             x0,
+            maximize=maximize,
             method=method,
             budget=budget,
             maxiter=maxiter,

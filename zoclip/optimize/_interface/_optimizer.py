@@ -23,8 +23,9 @@ if TYPE_CHECKING:
 class Optimizer:
     """Minimize a function that is evaluated elsewhere: `ask` for points, `tell` their values.
 
-    The arguments are those of `minimize`, which runs this loop. For an experiment that takes days,
-    give a `checkpoint`, or pickle the object at any moment. Both outlive an upgrade of zoclip.
+    The arguments are those of `minimize`, which runs this loop. With `maximize`, tell the values
+    as they are, and the highest is sought. For an experiment that takes days, give a `checkpoint`,
+    or pickle the object at any moment. Both outlive an upgrade of zoclip.
 
     Attributes:
         seeds: With `paired`, one integer per point of the latest `ask`; evaluate points that
@@ -45,6 +46,7 @@ class Optimizer:
         self,
         x0: ArrayLike,
         *,
+        maximize: bool = False,
         method: str = "auto",
         budget: int = 20_000,
         maxiter: int | None = None,
@@ -55,7 +57,7 @@ class Optimizer:
         checkpoint: str | os.PathLike[str] | None = None,
     ) -> None:
         budget = _checks.whole("budget", budget)
-        problem = Problem.checked(x0, bounds, method, options, paired, budget)
+        problem = Problem.checked(x0, bounds, method, options, paired, maximize, budget)
         iterations = math.inf if maxiter is None else _checks.whole("maxiter", maxiter)
         self.seeds: NDArray[np.int64] | None = None
         self._checkpoint: Checkpoint | None = None

@@ -30,6 +30,7 @@ class Problem:
     method: str
     options: dict[str, Any]
     paired: bool
+    maximize: bool = False
 
     @classmethod
     def checked(
@@ -39,9 +40,11 @@ class Problem:
         method: str,
         options: Mapping[str, Any] | None,
         paired: bool,
+        maximize: bool,
         budget: int,
     ) -> "Problem":
         x = _checks.start(x0)
+        maximize = _checks.flag("maximize", maximize)
         if isinstance(options, Mapping) and "scale" in options:
             options = {**options, "scale": _checks.in_order_of(x0, "scale", options["scale"])}
         settings = _checks.options(method, options, len(x))
@@ -49,7 +52,7 @@ class Problem:
         box = Box.around(x, _checks.in_order_of(x0, "bounds", bounds))
         if not (box.low < box.high).any():
             raise ValueError(f"bounds is {bounds!r}, which fixes every variable; widen one pair.")
-        return cls(x, box.low, box.high, method, settings, bool(paired))
+        return cls(x, box.low, box.high, method, settings, bool(paired), maximize)
 
     @cached_property
     def free(self) -> NDArray[np.bool_]:
@@ -58,6 +61,10 @@ class Problem:
     @cached_property
     def box(self) -> Box:
         return Box(self.low[self.free], self.high[self.free])
+
+    def signed(self, values: Any) -> Any:
+        """Turn the user's values into those that a search minimizes, or turn them back."""
+        return 0.0 - values if self.maximize else values  # Plain negation would show -0.0.
 
     def place(self, points: Array) -> Array:
         """Fold a search's points into the box, and put back the variables that the bounds fix."""

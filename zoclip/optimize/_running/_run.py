@@ -61,6 +61,8 @@ class Run:
     Everything but `search` is plain data that outlives a change of the method. While `search` is
     None the run rests at `origin`, and the next `ask` starts a search from there. `lost_search`
     says that a pickle's search could not be opened, and that the user has yet to hear of it.
+
+    `tell` takes values, and `result` gives them, with the user's sign. In between, lower is better.
     """
 
     def __init__(
@@ -102,7 +104,7 @@ class Run:
     @np.errstate(all="ignore")
     def tell(self, values: Array) -> None:
         batch, self.waiting = self.ask(), None
-        values = np.where(np.isfinite(values), values, np.nan)
+        values = np.where(np.isfinite(values), self.problem.signed(values), np.nan)
         self.tally.add(values)
         own = len(values) - batch.readings
         if batch.readings:
@@ -141,6 +143,8 @@ class Run:
 
     def result(self, status: Status | None = None) -> "OptimizeResult":
         history, x = self.history.table(), self.estimate()
+        for row in history:
+            row["fun"] = self.problem.signed(row["fun"])
         fun = history[-1]["fun"] if history else math.nan
         last = {"nit": self.nit, "nfev": self.tally.nfev, "x": x, "fun": fun}
         if history and history[-1]["nfev"] == last["nfev"]:
@@ -148,7 +152,7 @@ class Run:
         status = self._status(fun) if status is None else status
         return result_type()(
             last | {"x": x.copy()},
-            fun_interval=self.history.interval() if self.done else (-math.inf, math.inf),
+            fun_interval=self._interval(),
             success=status in SUCCESSES,
             status=int(status),
             message=self._message(status),
@@ -235,6 +239,12 @@ class Run:
         row = {"nit": self.nit, "nfev": self.tally.nfev, "x": x.copy(), "final": final}
         self.history.add(row | {"readings": readings.copy(), "seeds": seeds})
 
+    def _interval(self) -> tuple[float, float]:
+        if not self.done:
+            return -math.inf, math.inf
+        low, high = sorted(map(self.problem.signed, self.history.interval()))
+        return low, high
+
     def _status(self, fun: float) -> Status:
         if not self.done or self.ending is None:
             return Status.RUNNING
@@ -251,8 +261,9 @@ class Run:
         explained = self.note and status == self.ending in (Status.CONSTANT, Status.STAYED)
         parts = ["" if explained else MESSAGES[status], self.note]
         if status in SUCCESSES and (late := self.history.late_gain(self._takes_readings)):
+            moved = "rose" if self.problem.maximize else "fell"
             parts.append(
-                f"The run was still improving: fun fell by about {late[0]:.2g} after evaluation "
+                f"The run was still improving: fun {moved} by about {late[0]:.2g} after evaluation "
                 f"{late[1]}, so a longer one may do better."
             )
         if self.tally.nonfinite:

@@ -128,7 +128,11 @@ class Checkpoint:
         for name, value in asked.items():
             if value is not None and header[name] != value:
                 shown = _difference(name, header[name], value)
-                raise self.record.refusal(f"belongs to another problem: its {shown}")
+                fault = f"belongs to another problem: its {shown}"
+                if name == "maximize":
+                    cure = f"give maximize={header[name]} to go on, or give another path"
+                    raise self.record.refusal(fault, cure)
+                raise self.record.refusal(fault)
 
     def _compare_objectives(self, header: dict[str, Any]) -> None:
         of_data, of_code = self.witness.differences(header) if self.witness else ("", "")
@@ -245,6 +249,7 @@ def _describe(problem: Problem) -> dict[str, Any]:
         "method": problem.method,
         "options": {name: _finite(value) for name, value in problem.options.items()},
         "paired": problem.paired,
+        "maximize": problem.maximize,
     }
 
 

@@ -30,6 +30,7 @@ _LIMITS: _Tests = {"budget": _is_count, "maxiter": lambda v: v is None or _is_co
 _HEADER: _Tests = {
     **dict.fromkeys(("x0", "bounds", "method", "options", "paired"), _is_given),
     **_LIMITS,
+    "maximize": lambda value: isinstance(value, bool),
     "seed": _is_count,
     "objective": lambda value: isinstance(value, dict | None),
 }

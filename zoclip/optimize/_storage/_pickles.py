@@ -14,7 +14,8 @@ from zoclip.optimize._running._run import Batch, Run, Tally
 from zoclip.optimize._running._status import Status
 from zoclip.optimize.auto import STATE_VERSION
 
-_VERSION = 1
+# Format 2 has `maximize` in its problem, and other module paths inside the seal.
+_VERSION = 2
 
 
 def pack(run: Run) -> dict[str, Any]:

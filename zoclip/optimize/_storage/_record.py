@@ -18,7 +18,10 @@ import numpy as np
 from zoclip._types import Array
 
 _OPENING = '# {"format": "zoclip checkpoint", '
-_VERSION = 1
+# A file gets the lowest version that says what it means, so that an older zoclip reads all that it
+# can. Version 2 adds `maximize`, which one that knew only version 1 would pass over.
+_FIRST_VERSION = 1
+_VERSION = 2
 # Seconds between requests that the disk be written. A killed process loses nothing meanwhile.
 _SYNC_EVERY = 1.0
 # Bytes that are not UTF-8, as a note may hold, pass through unchanged.
@@ -69,6 +72,8 @@ class Record:
                 f"has version {header['version']}, and this zoclip reads up to {_VERSION}",
                 "upgrade zoclip",
             )
+        if header["version"] == _FIRST_VERSION:
+            header.setdefault("maximize", False)
         return header
 
     def entries(self, columns: list[str]) -> Iterator[tuple[int, dict[str, Any], Array]]:
@@ -95,7 +100,10 @@ class Record:
 
     def begin(self, header: dict[str, Any], columns: list[str]) -> None:
         """Write the first two lines."""
-        first = json.dumps({"format": "zoclip checkpoint", "version": _VERSION} | header)
+        version = _VERSION if header["maximize"] else _FIRST_VERSION
+        if version == _FIRST_VERSION:
+            header = {name: value for name, value in header.items() if name != "maximize"}
+        first = json.dumps({"format": "zoclip checkpoint", "version": version} | header)
         with self._naming_the_file():
             self.path.parent.mkdir(parents=True, exist_ok=True)
         self._write(f"# {first}\n{','.join(columns)}\n")
