@@ -24,10 +24,14 @@ _EXECUTOR_TASKS = 64
 
 
 class Outcome(NamedTuple):
-    """The values of the calls that were made, and the exception that cut them short, if any."""
+    """The values of the calls that were made, and the exception that cut them short, if any.
+
+    `fun_raised` tells the objective's own exception from our refusal of what it returned.
+    """
 
     values: list[float]
     error: BaseException | None
+    fun_raised: bool = False
 
 
 @dataclass(frozen=True)
@@ -39,13 +43,14 @@ class Report:
     draws: list[Draw] | None
 
     def __reduce__(self) -> tuple[Any, ...]:
-        values, error = self.outcome
+        values, error, fun_raised = self.outcome
         packed = None if error is None else pack_error(error)
-        return _arrive, (self.label, values, packed, self.draws)
+        return _arrive, (self.label, values, packed, fun_raised, self.draws)
 
 
-def _arrive(label: str, values: list[float], packed: Any, draws: Any) -> Report:
-    return Report(label, Outcome(values, None if packed is None else unpack_error(*packed)), draws)
+def _arrive(label: str, values: list[float], packed: Any, fun_raised: bool, draws: Any) -> Report:
+    error = None if packed is None else unpack_error(*packed)
+    return Report(label, Outcome(values, error, fun_raised), draws)
 
 
 @dataclass(frozen=True)
@@ -82,21 +87,26 @@ class Objective:
 
     def __call__(self, points: Array, seeds: Any) -> Outcome:
         values: list[float] = []
+        in_fun = False
         try:
             # A call counts, as a failure, from the moment that it starts.
             if self.vectorized:
                 values = [math.nan] * len(points)
+                in_fun = True
                 returned = self.fun(points, *self.args, **({"seed": seeds} if self.paired else {}))
+                in_fun = False
                 values = _values.read(returned, len(points), "fun returned").tolist()
                 return Outcome(values, None)
             keywords = [{"seed": s} for s in seeds.tolist()] if self.paired else [{}] * len(points)
             for x, seed in zip(points, keywords, strict=True):
                 values.append(math.nan)
+                in_fun = True
                 value = self.fun(x, *self.args, **seed)
+                in_fun = False
                 is_plain = isinstance(value, float)
                 values[-1] = value if is_plain else _values.read(value, 1, "fun returned")[0]
         except (Exception, KeyboardInterrupt) as error:
-            return Outcome(values, error)
+            return Outcome(values, error, in_fun)
         return Outcome(values, None)
 
 
@@ -162,9 +172,9 @@ def _spread(
     reports = _in_order(run(jobs), [label for *_, label in jobs])
     for report in reports:
         repeats.note(report.draws)
-    errors = [report.outcome.error for report in reports if report.outcome.error is not None]
+    failed = [report.outcome for report in reports if report.outcome.error is not None]
     values = [value for report in reports for value in report.outcome.values]
-    return Outcome(values, errors[0] if errors else None)
+    return failed[0]._replace(values=values) if failed else Outcome(values, None)
 
 
 def _in_order(returned: Any, labels: list[str]) -> list[Report]:

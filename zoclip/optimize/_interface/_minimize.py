@@ -108,19 +108,19 @@ def minimize(
             checkpoint=file,
         )
         run = optimizer._run
+        last = Outcome([], None)
         try:
             with _bar(progress, run.budget, optimizer.nfev) as advance:
-                _drive(optimizer, evaluate, wants_stop, advance)
+                last = _drive(optimizer, evaluate, wants_stop, advance)
+                if last.error is not None:
+                    raise last.error
         except KeyboardInterrupt:
             warnings.warn("interrupted; returning the estimate so far.", RuntimeWarning, 2)
             return run.result(Status.INTERRUPTED)
         except Exception as error:
             with suppress(AttributeError):  # A frozen exception takes no attributes.
                 error.result = run.result(Status.ERROR)  # type: ignore[attr-defined]
-                error.add_note(
-                    f"zoclip: the progress of {optimizer.nfev} evaluations is in this exception's "
-                    "`result` (at a prompt, sys.last_value.result)."
-                )
+                error.add_note(_note(optimizer.nfev, last.fun_raised))
             raise
         finally:
             if file is not None and not optimizer.done:
@@ -184,8 +184,10 @@ def _drive(
     evaluate: Callable[[Any, Any], Outcome],
     wants_stop: Callable[[Optimizer], bool],
     advance: Callable[[int], Any],
-) -> None:
+) -> Outcome:
+    """Run to the end, or to the first batch that meets an error, and return the last outcome."""
     run = optimizer._run
+    outcome = Outcome([], None)
     # A resumed run asks the callback first: a target that was met still is, a time limit is not.
     if run.nit and run.ending in (None, Status.CALLBACK):
         if wants_stop(optimizer):
@@ -193,15 +195,26 @@ def _drive(
         elif run.done and optimizer.nfev < run.budget:
             optimizer._go_on(run.budget, by="callback")
     while not optimizer.done:
-        values, error = evaluate(optimizer.ask(), optimizer.seeds)
-        if error is not None:
-            run.tally.nfev += len(values)
-            raise error
+        outcome = evaluate(optimizer.ask(), optimizer.seeds)
+        if outcome.error is not None:
+            run.tally.nfev += len(outcome.values)
+            break
         before = run.nit
-        optimizer.tell(np.array(values))
-        advance(len(values))
+        optimizer.tell(np.array(outcome.values))
+        advance(len(outcome.values))
         if run.nit > before and wants_stop(optimizer):
             run.stop(Status.CALLBACK)
+    return outcome
+
+
+def _note(nfev: int, fun_raised: bool) -> str:
+    note = (
+        f"zoclip: the progress of {nfev} evaluations is in this exception's `result` (at a prompt, "
+        "sys.last_value.result)."
+    )
+    if fun_raised:
+        note += " To skip a point at which fun fails, catch the error in fun and return NaN for it."
+    return note
 
 
 def _stopping_rule(callback: Callable[..., Any] | None) -> Callable[[Optimizer], bool]:
