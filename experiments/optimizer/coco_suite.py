@@ -8,12 +8,16 @@ from pathlib import Path
 
 import cma
 import cocoex
+import evolution
 import numpy as np
 
 import zoclip
 
 Array = np.ndarray
 cocoex.log_level("warning")
+# For CMA-ES: its first step, and the range outside which a step meets rounding or overflow.
+FIRST_STEP = 2.0
+STEPS = 1e-13, 1e13
 
 
 def load(function: int, d: int, instance: int) -> tuple[cocoex.Suite, cocoex.Problem]:
@@ -39,31 +43,29 @@ def auto(problem: cocoex.Problem, budget: int, seed: int) -> Array:
     return zoclip.minimize(problem, start, bounds=bounds, budget=budget, seed=seed).x
 
 
-def cma_es(problem: cocoex.Problem, budget: int, seed: int, factor: int, handler: bool) -> Array:
-    d = problem.dimension
-    options = {"popsize": factor * int(4 + 3 * np.log(d)), "seed": seed, "verbose": -9}
-    strategy = cma.CMAEvolutionStrategy(problem.initial_solution, 2.0, options)
-    noise = cma.NoiseHandler(d, maxevals=[1, 1, 30])
+def cma_es(problem: cocoex.Problem, budget: int, seed: int, factor: int) -> Array:
+    strategy = evolution.begin(problem.initial_solution, FIRST_STEP, factor, seed)
+    return evolution.evolve(strategy, lambda x, generation: problem(x), budget, STEPS)
+
+
+def cma_es_with_handler(problem: cocoex.Problem, budget: int, seed: int) -> Array:
+    strategy = evolution.begin(problem.initial_solution, FIRST_STEP, 1, seed)
+    noise = cma.NoiseHandler(problem.dimension, maxevals=[1, 1, 30])
     # The handler evaluates up to three points twice more.
-    while problem.evaluations + (strategy.popsize + 6 * handler) * noise.evaluations <= budget:
-        if handler:
-            points, values = strategy.ask_and_eval(problem, evaluations=noise.evaluations)
-            strategy.tell(points, values)
-            strategy.sigma *= noise(points, values, problem, strategy.ask)
-        else:
-            points = strategy.ask()
-            strategy.tell(points, [problem(x) for x in points])
-        # Its own stopping rules would end noisy runs early; only rounding and overflow do here.
-        if not 1e-13 < strategy.stds.max() < 1e13:
+    while problem.evaluations + (strategy.popsize + 6) * noise.evaluations <= budget:
+        points, values = strategy.ask_and_eval(problem, evaluations=noise.evaluations)
+        strategy.tell(points, values)
+        strategy.sigma *= noise(points, values, problem, strategy.ask)
+        if not evolution.can_go_on(strategy, *STEPS):
             break
     return strategy.mean
 
 
 SOLVERS: dict[str, Callable[[cocoex.Problem, int, int], Array]] = {
     "auto": auto,
-    "CMA-ES": partial(cma_es, factor=1, handler=False),
-    "CMA-ES large": partial(cma_es, factor=8, handler=False),
-    "CMA-ES handler": partial(cma_es, factor=1, handler=True),
+    "CMA-ES": partial(cma_es, factor=1),
+    "CMA-ES large": partial(cma_es, factor=8),
+    "CMA-ES handler": cma_es_with_handler,
 }
 
 

@@ -7,7 +7,7 @@ minimizer is one unit per variable from the start, which their default step size
 from collections.abc import Callable
 from functools import partial
 
-import cma
+import evolution
 import nevergrad
 import noisyopt
 import numpy as np
@@ -15,6 +15,9 @@ import scipy.optimize
 from problems import Array, Instance
 
 import zoclip
+
+# The range of steps outside which CMA-ES meets rounding or overflow.
+STEPS = 1e-15, 1e15
 
 
 class Rescaled:
@@ -40,15 +43,12 @@ def auto(problem: Instance, budget: int, seed: int) -> Array:
 def cma_es(problem: Instance, budget: int, seed: int, factor: int, shared: bool) -> Array:
     f = Rescaled(problem)
     d = max(2, f.row.d)  # pycma does not support one variable, so it gets an idle second one.
-    options = {"popsize": factor * int(4 + 3 * np.log(d)), "seed": seed + 1, "verbose": -9}
-    strategy = cma.CMAEvolutionStrategy(np.zeros(d), 1.0, options)
-    for generation in range(budget // strategy.popsize):
-        points = strategy.ask()
-        strategy.tell(points, [f(u, generation if shared else None) for u in points])
-        # Its own stopping rules would end noisy runs early; only rounding and overflow do here.
-        if not 1e-15 < strategy.stds.max() < 1e15:
-            break
-    return f.point(strategy.mean)
+    strategy = evolution.begin(np.zeros(d), 1.0, factor, seed + 1)
+
+    def fun(u: Array, generation: int) -> float:
+        return f(u, generation if shared else None)
+
+    return f.point(evolution.evolve(strategy, fun, budget, STEPS))
 
 
 def spsa(problem: Instance, budget: int, seed: int, gain: float) -> Array:
