@@ -1,4 +1,4 @@
-"""Generated problems on which `auto` is tuned. None of them is reported as a result."""
+"""Generated bowls, convex or disturbed, on which `auto` is developed."""
 
 import functools
 import itertools
@@ -40,6 +40,7 @@ UNEVEN = [
     "fence",
     "toll",
     "tilted",
+    "boxed",
 ]
 
 
@@ -174,7 +175,9 @@ def hinge(rng: np.random.Generator) -> Case:
 def uneven(kind: str, number: int) -> Case:
     """Return a stretched bowl that is disturbed in one of the ways in `UNEVEN`."""
     rng = np.random.default_rng([4, UNEVEN.index(kind), number])
-    d, stretch = (12, 30) if kind in ("spikes", "factor") else (int(rng.choice([2, 3, 5, 8])), 5)
+    d, stretch = (
+        (12, 30) if kind in ("spikes", "factor", "boxed") else (int(rng.choice([2, 3, 5, 8])), 5)
+    )
     start = rng.uniform(1, 3, d) * rng.choice([-1, 1], d)
     best = start + rng.uniform(1, 3, d) * rng.choice([-1, 1], d)
     matrix = np.geomspace(1, stretch, d)[:, None] * np.linalg.qr(rng.standard_normal((d, d))).Q
@@ -200,7 +203,7 @@ def uneven(kind: str, number: int) -> Case:
             return gap(x) + 8 * xi @ x + 3 * np.cos(2 * np.pi * (5 * x + xi)).sum()
         if kind == "teeth":
             return gap(x) + 8 * xi @ x + 10 * ((5 * x + xi) % 1).sum()
-        if kind in ("log-normal", "factor"):
+        if kind in ("log-normal", "factor", "boxed"):
             return gap(x) * rng.lognormal()
         if kind == "spikes":
             return gap(x) + (rng.standard_cauchy() if rng.random() < 0.2 else 0)
@@ -217,5 +220,6 @@ def uneven(kind: str, number: int) -> Case:
         return gap(x) * (10 ** rng.uniform(0, 4) if kind == "decades" else 1)
 
     bounds = [(low, np.inf) for low in np.minimum(start, best - 1)] if kind == "edge" else None
+    bounds = [(-7, 7)] * d if kind == "boxed" else bounds
     paired = kind in ("ripples", "teeth", "tilted")
     return Case(f"{kind} d={d}", objective, gap, start, paired, bounds)

@@ -4,13 +4,18 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from groups import GROUPS
+from more_wild_suite import HEAVY, NOISES, SOLVERS, split
 from problems import ROWS
+from reliability import FAILED, SOLVED
 
 HERE = Path(__file__).parent
 PAGE = HERE.parents[1] / "docs" / "optimizer-benchmark.md"
-FIRST, AFTER = "## SimOpt\n", "## Method\n"
+FIRST, AFTER = "## Moré–Wild\n", "## Method\n"
 # Below this share of the starting gap, differences between solvers are rounding.
 FLOOR = 1e-12
+# The shares of the starting gap that a run on Moré and Wild's problems aims to leave.
+TARGETS = 0.1, 0.01
 # COCO's finest target.
 COCO_FLOOR = 1e-8
 COCO_FUNCTIONS = [
@@ -27,63 +32,6 @@ COCO_FUNCTIONS = [
 ]
 COCO_NOISES = ["Gaussian", "uniform", "Cauchy"]
 FAMILIES = ["auto", "CMA-ES", "CMA-ES large", "SPSA", "TBPSA", "Nelder-Mead"]
-# What each rule of ablation.py does, under the short name by which its results are recorded.
-RULES = {
-    "A common unit": "Measure one unit of length for all variables",
-    "A unit for each variable": "Lengthen the unit of each variable that needs it",
-    "Moving off a wall or plateau": "Measure the units away from a penalty or a plateau",
-    "Penalties as failures": "Treat a huge value as a failed evaluation",
-    "Retreat when all probes fail": "Take a step back when every probe fails",
-    "Unmatched outliers as walls": "Treat a difference beyond any noise seen so far as a penalty",
-    "Short probes near a bound": "Shorten the probes near a bound",
-    "Clipping": "Clip the differences",
-    "A rising clipping level": "Raise the clipping level when clipping causes a bias",
-    "No rise for an echo": "Do not raise it if the clipped parts only agree with the rest",
-    "Less weight for outliers": "Give outliers less weight",
-    "Step memory from curvature": "Let the curvature decide how many past steps set the step",
-    "No record step by chance": "Exceed the longest step so far only on a significant drift",
-    "A short unit on a hinge": "Take a shorter unit on a piecewise linear function",
-    "A long unit on a stair": "Do not take that shorter unit on a step function",
-    "Shorter early steps": "Favour shorter steps early in the run",
-    "A radius above the noise": "Widen the smoothing radius until differences exceed the noise",
-    "Narrow checks of the radius": "Check a wide smoothing radius against a narrower one",
-    "Wider probes after ties": "Widen the probes when their values are equal",
-    "Conditioning": "Shrink the directions that curve most",
-    "Averaging": "Answer with a mean of the iterates",
-    "Survey on a noisy plateau": "Start a survey if the probes show only noise",
-    "Survey on dents": "Start a survey if the function is not convex",
-    "Survey under wild noise": "Start a survey if the noise spans orders of magnitude",
-    "Survey when noise multiplies f": "Start a survey if the noise multiplies f",
-    "Survey when stuck": "Start a survey if the descent is stuck",
-    "Descent after a survey": "Refine a survey's answer by a descent",
-    "The final comparison": "Compare the answer with the best earlier point",
-    "More proof from a far point": "Ask more evidence of an answer that lies far away",
-    "More proof from an unsettled run": "Ask more evidence of an answer that is still moving",
-}
-# The same for its groups of problems.
-GROUPS = {
-    "unshared": "Convex, unshared noise",
-    "unshared, short": "Convex, unshared noise, small budget",
-    "shared": "Convex, shared noise",
-    "shared, short": "Convex, shared noise, small budget",
-    "skewed": "Convex, skewed shared noise",
-    "smooth": "Convex and smooth, shared noise",
-    "lopsided": "Convex, steeper on one side of the minimum",
-    "hinge": "Convex, a classifier's hinge loss",
-    "units": "Variables of very different sizes",
-    "corner": "A start in a corner between penalties",
-    "fence": "A large penalty outside a ball",
-    "toll": "A moderate penalty just behind the start",
-    "edge": "A start on or near the bounds, strong noise",
-    "spikes": "Cauchy noise in one evaluation of five",
-    "tilted": "A step function with linear shared noise",
-    "rounded": "Values rounded to multiples of 10",
-    "plateau": "A start on a plateau",
-    "ripples": "A quadratic with a cosine added",
-    "decades": "Noise that multiplies f by up to 10⁴",
-    "factor": "Noise that multiplies f by a log-normal factor",
-    "basins": "A start in a local minimum",
-}
 
 
 def family(solver: str) -> str:
@@ -210,26 +158,66 @@ def coco() -> list[str]:
     ]
 
 
-def ablation() -> list[str]:
+def more_wild() -> list[str]:
+    runs = pd.read_csv(HERE / "more_wild.csv", na_filter=False).astype({"value": float})
+    reported = split(runs.problem).reported
+    runs = runs[runs.problem.isin(reported)]
+    parts = {noise: runs[runs.noise == noise] for noise in NOISES}
+    parts |= {"Both heavy-tailed": runs[runs.noise.isin(HEAVY)], "All": runs}
     lines = [
         [
-            *(RULES[line.rule], GROUPS[line.group], line.runs, line.failed, line.failed_without),
-            short(line.factor),
-            f"{line.error:.2f}",
+            name,
+            *(
+                f"{(part.value[part.solver == s] <= t).mean():.1%}"
+                for t in TARGETS
+                for s in SOLVERS
+            ),
         ]
+        for name, part in parts.items()
+    ]
+    header = ["Noise", *(f"{1 - t:.0%}: {solver}" for t in TARGETS for solver in SOLVERS)]
+    own = runs[runs.solver == "auto"]
+    failed = own[own.value > FAILED]
+    return [
+        "Moré and Wild's suite has smooth least-squares problems, of which we report "
+        f"{len(reported)}. Many have curved valleys, or variables of very different sizes. The "
+        "table gives the share of the runs that remove 90% of the starting gap, and then 99%.",
+        markdown(header, lines),
+        f"Of the {len(own)} runs of `auto`, {len(failed)} keep more than {FAILED:.0%} of the "
+        f"gap, and {(failed.success == 'True').sum()} of those claim success.",
+    ]
+
+
+def reliability() -> list[str]:
+    table = pd.read_csv(HERE / "reliability.csv")
+    lines = [
+        [line.group, f"{GROUPS[line.group].budget:,}", *line[2:]] for line in table.itertuples()
+    ]
+    lines.append(["All", "", *table.drop(columns="group").sum()])
+    header = ["Problems", "Evaluations", "Runs", "Solved", "Failed"]
+    return [
+        "These are generated problems of the kinds on which `auto` was developed, but with fresh "
+        f"seeds. A run has *solved* its problem if at most {SOLVED:.0%} of the starting gap is "
+        f"left, and has *failed* if more than {FAILED:.0%} is left. In some of the convex "
+        "problems, the noise is far larger than the starting gap.",
+        markdown([*header, "Failed, but claim success", "Worse than the start"], lines),
+    ]
+
+
+def ablation() -> list[str]:
+    lines = [
+        [*line[1:6], short(line.factor), f"{line.error:.2f}"]
         for line in pd.read_csv(HERE / "ablation.csv").itertuples()
     ]
-    header = ["Rule", "Problems", "Runs", "Failures with it", "Failures without it"]
+    header = ["Rule", "Problems", "Runs", "Worse than the start, with it", "Without it"]
     return [
-        "This is an ablation: each line takes one [rule](optimizer.md#how-auto-works) out of "
-        "`auto`, and tests it on the kind of problem that the rule is meant for. These are "
-        "development problems, which means that `auto` was tuned on them.",
+        "This is an ablation: each line turns one [rule](optimizer.md#how-auto-works) of `auto` "
+        "off by a change of its settings, and tests it on the kind of problem that it is meant "
+        "for. These are development problems, which means that `auto` was tuned on them.",
         "The *gap ratio* is the gap without the rule divided by the gap with it, as a geometric "
         "mean over the runs, so a ratio above 1 means that the rule helps. Its *error factor* is "
         "one standard error on a logarithmic scale: a ratio of 2 with an error factor of 1.25 "
-        "stands for the range from 2 / 1.25 to 2 × 1.25. On the problems that are marked convex, a "
-        "run *fails* if it ends worse than it started. On the others, it fails if more than 5% of "
-        "its starting gap is left.",
+        "stands for the range from 2 / 1.25 to 2 × 1.25.",
         markdown([*header, "Gap ratio", "Error factor"], lines),
     ]
 
@@ -240,6 +228,8 @@ def results() -> str:
     runs["heavy"] = [ROWS[number].heavy for number in runs.row]
     main = runs[runs.budget == 10_000]
     parts = [
+        *more_wild(),
+        "## SimOpt",
         *simopt(),
         "## COCO's bbob-noisy",
         *coco(),
@@ -261,6 +251,8 @@ def results() -> str:
         "### Time per evaluation",
         "These are CPU microseconds per evaluation in the same runs, with the objective included.",
         timing(main),
+        "## How often it fails",
+        *reliability(),
         "## What each rule earns",
         *ablation(),
     ]

@@ -7,6 +7,7 @@ import warnings
 from collections.abc import Iterator
 from pathlib import Path
 
+import fingerprint
 import numpy as np
 from problems import ROWS, Instance
 from solvers import SOLVERS
@@ -55,6 +56,7 @@ def main() -> None:
 
     if not args.out.exists():
         args.out.write_text(",".join(COLUMNS) + "\n", encoding="utf-8")
+    fingerprint.drop_stale_runs(args.out)
     with args.out.open("r+", encoding="utf-8", newline="") as file:
         done = {tuple(line[:4]) for line in csv.reader(file)}
         runs = plan(args.budgets, args.solvers, args.more)

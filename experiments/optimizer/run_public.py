@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import fingerprint
 import more_wild_suite
 from tqdm import tqdm
 
@@ -80,6 +81,7 @@ def main() -> None:
     keys = [*plan.case_columns, "solver", "run"]
     if not path.exists():
         path.write_text(",".join([*keys, *plan.result_columns]) + "\n", encoding="utf-8")
+    fingerprint.drop_stale_runs(path)
     with path.open("r+", encoding="utf-8", newline="") as file:
         done = {tuple(line[: len(keys)]) for line in csv.reader(file)}
         planned = [

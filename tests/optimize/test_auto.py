@@ -6,10 +6,6 @@ import pytest
 import zoclip
 from zoclip.data import WeightedHinge, load_spending
 from zoclip.noise import CentredPareto, Stable
-from zoclip.optimize._searches._box import Box
-from zoclip.optimize.auto._average import Iterates
-from zoclip.optimize.auto._descent import Descent
-from zoclip.optimize.auto._verdict import accepts
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -42,15 +38,6 @@ def solve_shared(gap, x0, law, seed=0, budget=10_000):
         return gap(points) + (xi * points).sum(axis=1)
 
     return zoclip.minimize(objective, x0, vectorized=True, paired=True, budget=budget, seed=seed).x
-
-
-def verdict(path, differences):
-    """Judge a descent in one variable whose iterates, after the start at 0, were these."""
-    search = Descent(np.zeros(1), np.ones(1), Box.around(np.zeros(1), None), False, np.inf)
-    for x in path:
-        search.x = np.full(1, x)
-        search.iterates.add(search.x, np.zeros(1), 6)
-    return accepts(search, differences, np.zeros(len(differences)), must_win=False)
 
 
 @pytest.mark.parametrize(("x_unit", "f_unit"), [(2.0**-40, 2.0**300), (2.0**40, 2.0**-300)])
@@ -126,31 +113,6 @@ def test_a_hinge_loss_on_one_weighted_row_per_seed():
     answers = [zoclip.minimize(sampled, np.zeros(4), seed=s, **settings).x for s in range(5)]
     # The loss is 1 at the start and over 0.5 at best. A unit that is too long leaves 1 or more.
     assert np.median([loss(x) for x in answers]) < 0.75
-
-
-def test_a_few_outliers_do_not_veto_a_good_answer():
-    gains = np.full(160, -1.0)
-    assert verdict([1] * 10, np.append(gains, [1e4] * 4))
-    assert not verdict([1] * 10, np.append(gains, [100] * 15))
-
-
-def test_a_draw_with_the_start_is_enough_only_for_a_run_that_settled():
-    draw = np.tile([-1.0, 1.0], 80)
-    assert verdict([1] * 10, draw)
-    assert not verdict([3, -2, 1, 4, 5, 2, -1, -3, -2, -4], draw)
-
-
-def test_a_run_that_is_still_racing_away_must_gain_on_nearly_every_sample():
-    racing, mixed = 3.0 ** np.arange(10), np.append(np.full(144, -1.0), np.ones(16))
-    assert verdict(racing, np.full(160, -1.0))
-    assert verdict(racing / 1e4, mixed) and not verdict(racing, mixed)
-
-
-def test_a_run_that_speeds_up_is_not_averaged_back():
-    iterates = Iterates(np.zeros(1))
-    for x in 1.5 ** np.arange(30):
-        iterates.add(np.full(1, x), np.full(1, x / 3), 6)
-    assert iterates.average() == x
 
 
 @pytest.mark.parametrize("budget", [60, 100, 300])

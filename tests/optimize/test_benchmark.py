@@ -7,6 +7,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from zoclip.optimize.auto._settings import Settings
+from zoclip.optimize.auto.phases import _regression
+
 FOLDER = Path(__file__).parents[2] / "experiments" / "optimizer"
 
 
@@ -21,11 +24,27 @@ def test_the_page_matches_the_recorded_runs(load):
     assert report["results"]() + report["AFTER"] in report["PAGE"].read_text(encoding="utf-8")
 
 
-def test_every_rule_of_the_ablation_can_be_taken_out_and_has_a_result(load):
+def test_the_stored_results_belong_to_the_present_search(load):
+    current = load("fingerprint.py")["current_files"](FOLDER / "results.csv")
+    stored = sorted(path.name for path in FOLDER.glob("*.csv"))
+    assert current == stored, "auto has changed; run the benchmark as its page describes."
+
+
+def test_another_search_has_its_stored_runs_made_again(load, tmp_path, monkeypatch):
+    fingerprint, results = load("fingerprint.py"), tmp_path / "runs.csv"
+    results.write_text("solver,value\nauto,1\nSPSA,2\n")
+    fingerprint["stamp"](results)
+    fingerprint["drop_stale_runs"](results)
+    assert "auto" in results.read_text()
+    # No setting changes, but the behaviour does.
+    monkeypatch.setattr(_regression, "_TAPER", 2)
+    fingerprint["drop_stale_runs"](results)
+    assert results.read_text() == "solver,value\nSPSA,2\n"
+
+
+def test_every_rule_of_the_ablation_changes_a_setting_and_has_a_result(load):
     ablation = load("ablation.py")
-    for patch, _ in ablation["RULES"].values():
-        with patch():
-            pass
+    assert all(settings != Settings() for settings, _ in ablation["RULES"].values())
     assert set(pd.read_csv(ablation["RESULTS"]).rule) == set(ablation["RULES"])
 
 

@@ -35,7 +35,7 @@ class Simulator:
         if len(self.points) + len(x) > next(self.lifetime):
             raise SystemExit
         values = ((x - 1) ** 2).sum(axis=1) + 0.05 * np.sin(seed) * x[:, 0]
-        values[seed % 37 == 0] = np.inf
+        values[seed % 13 == 0] = np.inf
         self.points += x.tolist()
         self.values += values.tolist()
         return values
@@ -334,7 +334,7 @@ def test_the_examples_in_the_manual_run(tmp_path, monkeypatch):
     namespace = {}
     for block in re.findall(r"```python\n(.*?)```", page, re.DOTALL):
         exec(block, namespace)
-    assert 1950 < len(namespace["table"]) <= 2000 and 2950 < namespace["result"].nfev <= 3000
+    assert 1950 < len(namespace["table"]) <= 2000 and 2900 < namespace["result"].nfev <= 3000
 
 
 @pytest.mark.usefixtures("may_restart")

@@ -21,7 +21,7 @@ def advance(optimizer, rng, noise=1.0, until=np.inf):
 
 def test_an_extended_run_is_about_as_good_as_one_that_had_the_budget_from_the_start():
     gaps = []
-    for seed in range(7):
+    for seed in range(15):
         rng = np.random.default_rng(seed)
         optimizer = zoclip.Optimizer(np.zeros(4), budget=800, seed=seed)
         short = advance(optimizer, rng)

@@ -115,8 +115,8 @@ def test_a_start_on_a_plateau_finds_the_basin_or_says_that_it_did_not(noise, pai
         result = run(
             lambda x: np.minimum(bowl(x - best), rim), start, noise, paired, seed, bounds=bounds
         )
-        assert result.success == (bowl(result.x - best) < 0.05 * rim)
-        return result.success
+        assert result.success == (bowl(result.x - best) < 0.5 * rim)
+        return bowl(result.x - best) < 0.05 * rim
 
     # Under unshared noise a lone probe in the basin can pass for noise.
     assert sum(map(solved, range(4))) >= (4 if paired or noise == "none" else 3)

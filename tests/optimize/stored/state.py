@@ -18,6 +18,7 @@ OBJECTIVES = [
     lambda x, noise: ((x - 1) ** 2).sum(axis=1) + noise,
     lambda x, noise: np.abs(np.round(x) - 3).sum(axis=1),
     lambda x, noise: np.where(x[:, 0] < 0.5, np.abs(x - 1).sum(axis=1), np.nan),
+    lambda x, noise: np.exp(-x[:, 0]) + x[:, 1] ** 2,
 ]
 SETTINGS = [{}, {"paired": True}, {"bounds": [(-5, 5)] * 3}]
 BUDGET = 1500

@@ -1,6 +1,5 @@
 """What a run is asked to do: the start, the bounds, and the method with its options."""
 
-import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
@@ -15,6 +14,8 @@ from zoclip.optimize._searches._box import Box
 from zoclip.optimize._searches._paper import DEFAULTS, GradientSearch
 from zoclip.optimize._searches._protocol import Search
 from zoclip.optimize.auto import Auto
+from zoclip.optimize.auto._settings import Settings
+from zoclip.optimize.auto.phases._descent import first_batch
 
 # The most numbers in one batch of points: 1 GiB, of which a step holds several copies.
 _LARGEST_BATCH = 2**27
@@ -85,7 +86,7 @@ class Problem:
 
 def _refuse_a_huge_batch(d: int, method: str, options: dict[str, Any], budget: int) -> None:
     if method == "auto":
-        pairs = min(3 + 1.6 * math.sqrt(d), 6 + budget / 40)  # Its first descent's batch.
+        pairs = first_batch(d, budget // 2, Settings())
         cure = "use fewer variables, or a method with a small batch_size such as 'clipped-sgd'"
     else:
         settings = DEFAULTS[method] | options

@@ -217,11 +217,13 @@ class Run:
 
     def _final_batch(self) -> Batch:
         if self.search is not None:
-            self.note = self.search.note
+            self.note = self.search.note or self._run_off_note()
             if self.ending in SUCCESSES and not np.isfinite(self.search.estimate).all():
                 self.ending = Status.DIVERGED
             elif self.ending in SUCCESSES and getattr(self.search, "stayed", False):
                 self.ending = Status.STAYED
+            elif self.ending == Status.BUDGET and getattr(self.search, "unconfirmed", False):
+                self.ending = Status.UNCONFIRMED
         nfev = self.tally.nfev
         count = min(self._reserve, max(6, nfev // 20), self.budget - nfev)
         seeds = self._seeds(np.arange(count))
@@ -229,6 +231,13 @@ class Run:
             repeated = self.history.seeds_to_repeat(nfev + count)[:count]
             seeds[: len(repeated)] = repeated
         return Batch(np.tile(self.estimate(), (count, 1)), seeds, count, final=True)
+
+    def _run_off_note(self) -> str:
+        lost = np.flatnonzero(self.problem.free)[getattr(self.search, "lost", [])]
+        if not len(lost):
+            return ""
+        names = ", ".join(f"x[{i}]" for i in lost)
+        return f"The objective no longer depends on {names}, which ran off; bounds would stop that."
 
     def _seeds(self, samples: NDArray[np.intp]) -> NDArray[np.int64] | None:
         if not self.problem.paired:
@@ -248,7 +257,7 @@ class Run:
     def _status(self, fun: float) -> Status:
         if not self.done or self.ending is None:
             return Status.RUNNING
-        if self.ending not in (*SUCCESSES, Status.STAYED):
+        if self.ending not in (*SUCCESSES, Status.STAYED, Status.UNCONFIRMED):
             return self.ending
         if math.isnan(fun):
             return Status.NOT_FINITE

@@ -16,6 +16,7 @@ class Status(IntEnum):
     ERROR = 7
     RUNNING = 8
     STAYED = 9
+    UNCONFIRMED = 10
     CALLBACK = 99
 
 
@@ -31,5 +32,6 @@ MESSAGES = {
     Status.ERROR: "Ended by an exception; x is the estimate so far.",
     Status.RUNNING: "Not finished; x is the estimate so far.",
     Status.STAYED: "Nothing measurably better than x0 was found, so x0 is returned.",
+    Status.UNCONFIRMED: "Noise hides whether x is better than x0; raise the budget.",
     Status.CALLBACK: "Stopped by the callback.",
 }

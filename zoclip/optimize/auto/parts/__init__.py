@@ -1,0 +1,1 @@
+"""The estimators and step rules that the phases are made of."""

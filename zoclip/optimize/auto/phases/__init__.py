@@ -1,0 +1,1 @@
+"""The phases of a run. Each proposes pairs of points, and observes their values."""
