@@ -76,6 +76,10 @@ class Box:
         points = np.where(points < self.low + margin, near_low, points)
         return np.where(points > self.high - margin, near_high, points)
 
+    def clearance(self, x: Array) -> Array:
+        """Return each variable's distance from its nearer limit."""
+        return np.minimum(x - self.low, self.high - x)
+
     def inset(self, x: Array, margin: Array | float) -> Array:
         """Move `x` off the walls, where the two points of a pair would be mirror images."""
         margin = np.minimum(margin, self.width / 4)

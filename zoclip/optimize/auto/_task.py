@@ -11,6 +11,7 @@ from zoclip.optimize._searches._box import Box
 from zoclip.optimize._searches._protocol import Pairs
 from zoclip.optimize.auto._policies import NoisePolicy
 from zoclip.optimize.auto._settings import Settings
+from zoclip.optimize.auto.parts._quadratic import coefficients
 
 
 @dataclass
@@ -46,8 +47,13 @@ class Task:
     @property
     def affords_model(self) -> bool:
         """Whether the budget can pay for a quadratic, or for a covariance matrix."""
-        needed = self.settings.pairs_per_coefficient * (self.d + 1) * (self.d + 2) / 2
+        needed = self.settings.pairs_per_coefficient * coefficients(self.d)
         return self.d <= self.settings.largest_model and self.pairs >= needed
+
+    @property
+    def doubt(self) -> float:
+        """The chance, on each side, that a bisection may be wrong when it ends."""
+        return min(self.settings.most_doubt, self.settings.doubt_pairs / self.pairs)
 
     def distances(self, x: Array) -> Array:
         """Return how far each variable has come, in its widths or its first sizes."""

@@ -173,11 +173,10 @@ class CommonUnit:
 
     def _is_sure(self) -> bool:
         settings = self.task.settings
-        doubt = min(settings.most_doubt, settings.doubt_pairs / self.task.pairs)
+        span = self.bisection.span(self.task.doubt)
         probes = len(self.changes)
-        is_narrow = probes > settings.round_probes and self.bisection.span(doubt) < settings.bracket
+        is_narrow = probes > settings.round_probes and span < settings.bracket
         # Checks that felt nothing have refuted the length.
         is_refuted = self.bisection.far_size <= settings.felt * self.soundings.noise
-        return (is_narrow and not is_refuted) or self.changes.any(
-            axis=1
-        ).sum() > settings.most_probes
+        is_exhausted = self.changes.any(axis=1).sum() > settings.most_probes
+        return (is_narrow and not is_refuted) or is_exhausted

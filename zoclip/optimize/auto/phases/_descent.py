@@ -206,8 +206,7 @@ class Descent:
 
     def _shortening(self) -> Array:
         """Return a factor for each variable that keeps probes from being mirrored at a bound."""
-        box, x = self.task.box, self._inside(self.cloud.centre)
-        clearance = np.minimum(x - box.low, box.high - x) + self.margin
+        clearance = self.task.box.clearance(self.estimate) + self.margin
         shares = self.task.settings.clearance * clearance / self.cloud.spread
         return np.clip(shares, self.step.length / self.radius.length, 1)
 

@@ -59,8 +59,7 @@ class OwnUnits:
 
     def _next_length(self, bisection: Bisection, rng: np.random.Generator) -> float | None:
         settings = self.task.settings
-        doubt = min(settings.most_doubt, settings.doubt_pairs / self.task.pairs)
-        low, high = bisection.quantiles([2 * settings.most_doubt, 1 - doubt])
+        low, high = bisection.quantiles([2 * settings.most_doubt, 1 - self.task.doubt])
         if high - low > settings.own_bracket:
             length = bisection.quantiles(
                 rng.uniform(settings.most_doubt, 1 / 2 + settings.most_doubt)

@@ -23,8 +23,6 @@ _TAPER, _DROPPED = 8, 1.2
 class Regression:
     """The cloud grows while the quadratic fits, to beat the noise, and shrinks when it fails."""
 
-    gives_way = False
-
     def __init__(self, task: Task, cloud: Cloud, noises: Array) -> None:
         self.task = task
         self.cloud = cloud
@@ -154,5 +152,5 @@ class Regression:
         reach = self.task.reach(cloud.centre)
         cloud.size = min(cloud.size, settings.mean_reach * cloud.room(reach))
         # Probes that a bound pushes far from the centre would say little about the centre.
-        clearance = np.minimum(cloud.centre - self.task.box.low, self.task.box.high - cloud.centre)
+        clearance = self.task.box.clearance(cloud.centre)
         cloud.limit(np.clip(clearance, settings.spread_at_bound * reach, reach))
